@@ -21,7 +21,7 @@ Row = list[str]
 Rows = Callable[[], Iterator[Row]]  # starts again from the first line each time it is called
 
 _COMMENT = re.compile(r"\s*(#|%|//|\*[a-zA-Z])")
-_CONTROL_CHARACTERS = [chr(code) for code in (*range(9), *range(14, 26))]
+_DROP_CONTROL_CHARACTERS = dict.fromkeys([*range(9), *range(14, 26)])
 _SAMPLE_BYTES = 2**18
 _QUOTED = re.compile(r'"[^"]*"')
 _LONG_LINE = 4000  # characters: such a line is a channel, and never a title
@@ -54,7 +54,7 @@ def open_rows(path: Path) -> tuple[Rows, list[str]]:
             sample = file.read(_SAMPLE_BYTES)
     encoding = _encoding(sample)
     text = sample.decode(encoding, "replace")
-    if sum(map(text.count, _CONTROL_CHARACTERS)) > len(text) / 200:
+    if len(text) - len(text.translate(_DROP_CONTROL_CHARACTERS)) > len(text) / 200:
         raise InputError(
             f"{name} is not text, nor in another format that can be read. "
             "Export it as EDF, CSV or .xlsx."
@@ -88,9 +88,8 @@ def _encoding(sample: bytes) -> str:
 
 def _delimiter(lines: list[str]) -> str:
     """Find what separates the cells: a character, " " for any white space, or "" for nothing."""
-    lines = [line for line in lines if line.strip() and not is_comment([line])]
-    lines = [line[:_LONG_LINE] for line in lines if len(line) >= _LONG_LINE] or lines
-    lines = [_QUOTED.sub("0.5", line.strip(" ")) for line in lines[:1000]]
+    channels = [line[:_LONG_LINE] for line in lines if len(line) >= _LONG_LINE]
+    lines = _first_filled(channels) or _first_filled(lines)
     body = lines[len(lines) // 2 :]  # titles are at the top
     some = body[:: max(1, len(body) // 50)]  # as good as all, for what most lines have
 
@@ -114,6 +113,12 @@ def _delimiter(lines: list[str]) -> str:
         return len(kinds) > 1 and (kinds[0] in ("number", "clock") or kinds.count("number") > 1)
 
     return " " if mostly(spaced) else ""
+
+
+def _first_filled(lines: list[str]) -> list[str]:
+    """The first 1,000 lines that are neither blank nor remarks, with a number for a quotation."""
+    filled = (line.strip(" ") for line in lines if line.strip() and not is_comment([line]))
+    return [_QUOTED.sub("0.5", line) if '"' in line else line for line in islice(filled, 1000)]
 
 
 def _has_decimal_commas(lines: list[str], body: list[str]) -> bool:
@@ -144,20 +149,27 @@ class TextRows:
     encoding: str
     delimiter: str
 
-    def lines(self) -> Iterator[str]:
-        """The lines, without their ends."""
+    def blocks(self, size: int) -> Iterator[str]:
+        """The text, in pieces of about ``size`` characters that end where a line does."""
+        name = printable(self.path.name)
         try:
             with io.TextIOWrapper(_open_bytes(self.path), self.encoding, "replace") as file:
                 left = MAX_TEXT_BYTES  # a compressed file does not say how long it is
-                while line := file.readline(_LONGEST_LINE):
-                    left -= len(line)
-                    if left < 0 or len(line) == _LONGEST_LINE:
-                        name = printable(self.path.name)
+                while text := file.read(size):
+                    rest_of_line = file.readline(_LONGEST_LINE)
+                    left -= len(text) + len(rest_of_line)
+                    if left < 0 or len(rest_of_line) == _LONGEST_LINE:
                         raise InputError(f"{name} is too large for text. Save it as EDF.")
-                    yield line.strip("\n\x1a\ufeff")
+                    yield text + rest_of_line
         except (OSError, EOFError) as error:
-            with reading(printable(self.path.name), "text"):
+            with reading(name, "text"):
                 raise error from None
+
+    def lines(self) -> Iterator[str]:
+        """The lines, without their ends."""
+        for block in self.blocks(2**15):
+            for line in block.removesuffix("\n").split("\n"):
+                yield line.strip("\x1a\ufeff")
 
     def __call__(self) -> Iterator[Row]:
         """The cells of each line."""

@@ -15,6 +15,7 @@ from nleeg.io.notices import Caution, printable
 from nleeg.io.signals.units import unit_named
 from nleeg.io.tables.cells import Row, Rows, TextRows, is_comment, open_rows
 from nleeg.io.tables.numbers import kind_of, thousands_mark, to_number
+from nleeg.io.tables.plain import plain_columns
 
 SECONDS = dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1.0)
 SECONDS |= dict.fromkeys(["ms", "msec", "millis", "milliseconds"], 1e-3)
@@ -58,23 +59,10 @@ class Table:
 
     def plain_numbers(self, columns: list[int]) -> list[Floats] | None:
         """Some columns in one quick pass, or None if any line needs a closer look."""
-        rows = self.rows
-        if not isinstance(rows, TextRows) or len(self.header) < 2 or self.thousands == ".":
+        if not isinstance(self.rows, TextRows) or self.kinds[0] != "number":
             return None
-        if not rows.delimiter or self.kinds[0] != "number":
-            return None
-        try:
-            # The first column is always parsed, so that a remark cannot pass for a row.
-            values = np.loadtxt(
-                islice(rows.lines(), self.skip, None),
-                delimiter=None if rows.delimiter == " " else rows.delimiter,
-                comments=None,
-                usecols=[0, *columns],
-                ndmin=2,
-            )
-        except ValueError:
-            return None
-        return list(values.T[1:])
+        decimal = "," if self.thousands == "." else "."
+        return plain_columns(self.rows, self.skip, len(self.header), columns, decimal)
 
     def numbers(self, cells: Sequence[str], lines: Sequence[int]) -> Floats:
         """Convert cells, naming the line of the first that is not a number."""
