@@ -161,5 +161,5 @@ def sevcik_fd(x: ArrayLike) -> Any:
 
 @functools.cache
 def _weights(kmax: int) -> Floats:
-    """What turns the values of ln L into their slope against ln k."""
-    return slope_weights(np.log(np.arange(1, kmax + 1)))
+    """What turns the values of ln L into the dimension: minus their slope against ln k."""
+    return -slope_weights(np.log(np.arange(1, kmax + 1)))

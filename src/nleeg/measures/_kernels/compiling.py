@@ -12,6 +12,7 @@ from typing import Any
 
 import numba
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 
 from nleeg.caches import key_of, load_entry, save_entry, trim_folder, user_cache
 
@@ -27,7 +28,7 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def exact_kernel(function: Callable[..., Any]) -> Any:
     """Like :func:`kernel`, with arithmetic in the order written, the same on every processor."""
-    return _compile(function)
+    return _compile(function, fastmath=False)  # if left unsaid, it would follow its first caller
 
 
 def inner_kernel(function: Callable[..., Any]) -> Any:
@@ -38,7 +39,8 @@ def inner_kernel(function: Callable[..., Any]) -> Any:
 
 
 def _compile(function: Callable[..., Any], cached: bool = True, **options: Any) -> Any:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"no_cfunc_wrapper": True, "no_rewrites": True}  # steps that only cost time here
     compiled = numba.njit(**options)(function)
     if cached:
         compiled._cache = _KernelCache(f"{function.__module__}.{function.__name__}")
@@ -57,7 +59,7 @@ class _KernelCache(caching.NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """The compiled kernel for these types of arguments, or None to have it compiled."""
-        target_context.refresh()
+        rtsys.initialize(target_context)  # compiled code needs numba's memory manager, and no more
         if stored := load_entry(self._path(sig, target_context.codegen())):
             with contextlib.suppress(Exception):  # whatever is wrong with it, compiling mends it
                 return compiler.CompileResult._rebuild(target_context, *pickle.loads(stored))

@@ -8,66 +8,84 @@ For each box size n they equal this plain form::
     F = np.sqrt(np.mean((boxes - trends) ** 2))
 """
 
+import functools
 import math
 
 import numpy as np
 
 from nleeg.arrays import Floats, Integers
 from nleeg.measures._kernels.batch import LANES
-from nleeg.measures._kernels.compiling import exact_kernel, kernel
-from nleeg.measures._kernels.signal import is_flat
+from nleeg.measures._kernels.compiling import inner_kernel, kernel
+from nleeg.measures._kernels.signal import is_flat, log_slopes
+from nleeg.measures.curve import slope_weights
 
 _ROUNDING = 1e-14  # a fluctuation this small beside the profile is rounding error
 _MOST_SAMPLES = 2**20  # in the profiles that are held at once
 
 
-@kernel
 def exponents(windows: Floats, sizes: Integers, order: int, out: Floats) -> None:
     """The slope of ln F against ln n, for each window."""
-    curves, weights = np.empty((len(windows), len(sizes))), np.empty(len(sizes))
+    curves = np.empty((len(windows), len(sizes)))
     fluctuations(windows, sizes, order, curves)
-    # A least-squares slope is a weighted sum, whose weights are the centred values of ln n.
-    centre, spread = 0.0, 0.0
-    for size in sizes:
-        centre += math.log(size) / len(sizes)
-    for s in range(len(sizes)):
-        weights[s] = math.log(sizes[s]) - centre
-        spread += weights[s] ** 2
-    for w in range(len(windows)):
-        slope = 0.0
-        for s in range(len(sizes)):
-            slope += weights[s] * math.log(curves[w, s])
-        out[w] = slope / spread
+    log_slopes(curves, _weights(sizes.tobytes()), out)
+
+
+@functools.lru_cache
+def _weights(sizes: bytes) -> Floats:
+    """What turns ln F into its slope. The sizes come as bytes, since an array cannot be a key."""
+    return slope_weights(np.log(np.frombuffer(sizes, np.int64)))
+
+
+def fluctuations(windows: Floats, sizes: Integers, order: int, out: Floats) -> None:
+    """F(n) for each window and box size. Only the kernel that is needed gets compiled."""
+    if order == 1:
+        _after_lines(windows, sizes, out)
+    else:
+        _after_polynomials(windows, sizes, order, out)
 
 
 @kernel
-def fluctuations(windows: Floats, sizes: Integers, order: int, out: Floats) -> None:
-    """F(n) for each window and box size.
+def _after_lines(windows: Floats, sizes: Integers, out: Floats) -> None:
+    """F(n) of order 1.
 
     A small box is too short for vector instructions. So the profiles of several windows are laid
     side by side, as columns, and the same box of all of them is worked on at once.
     """
     n_times = windows.shape[1]
-    lanes = max(1, min(LANES, _MOST_SAMPLES // n_times)) if order == 1 else 1
-    room = np.empty(n_times * min(lanes, len(windows)))
+    lanes = max(1, min(LANES, _MOST_SAMPLES // n_times))
     for first in range(0, len(windows), lanes):
         count = min(lanes, len(windows) - first)
-        profiles, floors = room[: n_times * count].reshape(n_times, count), np.empty(count)
-        squares, scratch = np.empty(count), np.empty((4, count))
+        profiles, scratch = np.empty((n_times, count)), np.empty((4, count))
+        floors, squares = np.empty(count), np.empty(count)
         for w in range(count):
             floors[w] = _profile(windows[first + w], profiles, w)
-        for s, n in enumerate(sizes):
-            if order == 1:
-                _line_residues(profiles, n, scratch, squares)
-            else:
-                squares[0] = _polynomial_residue(profiles.reshape(n_times), n, order)
-            per_sample = 1 / (n_times // n * n)  # samples after the last whole box are left out
+        for s in range(len(sizes)):
+            _line_residues(profiles, sizes[s], scratch, squares)
             for w in range(count):
-                fluctuation = math.sqrt(squares[w] * per_sample)
-                out[first + w, s] = fluctuation if fluctuation > floors[w] else np.nan
+                out[first + w, s] = _root_mean(squares[w], n_times, sizes[s], floors[w])
 
 
 @kernel
+def _after_polynomials(windows: Floats, sizes: Integers, order: int, out: Floats) -> None:
+    """F(n) of any order, one window at a time."""
+    n_times = windows.shape[1]
+    profile = np.empty((n_times, 1))
+    for w in range(len(windows)):
+        floor = _profile(windows[w], profile, np.int64(0))
+        for s in range(len(sizes)):
+            squares = _polynomial_residue(profile.reshape(n_times), sizes[s], order)
+            out[w, s] = _root_mean(squares, n_times, sizes[s], floor)
+
+
+@inner_kernel
+def _root_mean(squares: float, n_times: int, n: int, floor: float) -> float:
+    """F(n) from the sum of squares in all boxes, or NaN if it is no more than rounding error."""
+    per_sample = 1 / (n_times // n * n)  # samples after the last whole box are left out
+    fluctuation = math.sqrt(squares * per_sample)
+    return fluctuation if fluctuation > floor else np.nan
+
+
+@inner_kernel
 def _profile(x: Floats, profiles: Floats, column: int) -> float:
     """Write the running sum into a column. Returns the least fluctuation that means anything."""
     mean, total, energy = 0.0, 0.0, 0.0
@@ -81,7 +99,7 @@ def _profile(x: Floats, profiles: Floats, column: int) -> float:
     return np.inf if is_flat(x) else _ROUNDING * math.sqrt(energy / len(x))
 
 
-@exact_kernel
+@inner_kernel
 def _line_residues(profiles: Floats, n: int, scratch: Floats, squares: Floats) -> None:
     """Each column's sum of squares in boxes of n samples, after a line is fitted to each box.
 
@@ -92,7 +110,8 @@ def _line_residues(profiles: Floats, n: int, scratch: Floats, squares: Floats) -
     ends, rise, total, moment = scratch[0], scratch[1], scratch[2], scratch[3]
     per_step, per_sample, per_spread = 1 / (n - 1), 1 / n, 3 / (n * (n * n - 1.0))
     columns = range(profiles.shape[1])
-    squares[:] = 0.0
+    for w in columns:
+        squares[w] = 0.0
     for first in range(0, len(profiles) - n + 1, n):
         last = first + n - 1
         for w in columns:
@@ -115,7 +134,7 @@ def _line_residues(profiles: Floats, n: int, scratch: Floats, squares: Floats) -
             squares[w] -= total[w] * total[w] * per_sample + moment[w] * moment[w] * per_spread
 
 
-@kernel
+@inner_kernel
 def _polynomial_residue(profile: Floats, n: int, order: int) -> float:
     """The same for any order: project out Gram's polynomials, which are orthonormal on a box."""
     basis = np.zeros((order + 1, n))

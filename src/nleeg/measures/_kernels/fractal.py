@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from nleeg.arrays import Floats
-from nleeg.measures._kernels.compiling import inner_kernel, kernel
-from nleeg.measures._kernels.signal import extremes, is_flat
+from nleeg.measures._kernels.compiling import exact_kernel, inner_kernel, kernel
+from nleeg.measures._kernels.signal import extremes, is_flat, log_slopes
 
 
 @inner_kernel
@@ -36,16 +36,22 @@ def _five_travels(x: Floats, k: int, totals: Floats) -> None:
         totals[k + more] = total
 
 
-@inner_kernel
+@exact_kernel
 def _walks(x: Floats, k: int, first: int, stop: int, steps: int) -> float:
-    """The distance covered by the walks that start at samples ``first`` to ``stop - 1``."""
+    """The distance covered by the walks that start at samples ``first`` to ``stop - 1``.
+
+    Vector instructions are slow on scattered samples. Two steps at a time are quicker, because
+    each addition to the total has to wait for the one before.
+    """
     total, stride = 0.0, np.uint64(k)
     for start in range(first, stop):
-        walked, i = 0.0, np.uint64(start)
-        for _ in range(steps):
-            walked += abs(x[i + stride] - x[i])
-            i += stride
-        total += walked
+        i = np.uint64(start)
+        for _ in range(steps // 2):
+            here, between, there = x[i], x[i + stride], x[i + stride + stride]
+            total += abs(between - here) + abs(there - between)
+            i += stride + stride
+        if steps % 2:
+            total += abs(x[i + stride] - x[i])
     return total
 
 
@@ -67,7 +73,7 @@ def higuchi_lengths(windows: Floats, out: Floats) -> None:
             steps, n_long = divmod(n_times - k, k)
             total = totals[k]
             if 2 * n_long <= k:
-                long = _walks(x, k, 0, n_long, steps + 1)
+                long = _walks(x, k, np.int64(0), n_long, steps + 1)
             else:
                 long = total - _walks(x, k, n_long, k, steps)
             length = (long / (steps + 1) + (total - long) / steps) * (n_times - 1) / (k * k * k)
@@ -76,14 +82,10 @@ def higuchi_lengths(windows: Floats, out: Floats) -> None:
 
 @kernel
 def higuchi_slopes(windows: Floats, weights: Floats, out: Floats) -> None:
-    """Minus the slope of ln L against ln k, which is ``weights @ log(L)``."""
+    """Equals ``np.log(L) @ weights`` for each window, without a return to Python in between."""
     lengths = np.empty((len(windows), len(weights)))
     higuchi_lengths(windows, lengths)
-    for w in range(len(windows)):
-        slope = 0.0
-        for k in range(len(weights)):
-            slope += weights[k] * math.log(lengths[w, k])
-        out[w] = -slope
+    log_slopes(lengths, weights, out)
 
 
 @kernel

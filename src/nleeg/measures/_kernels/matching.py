@@ -67,13 +67,13 @@ def summed_similarity(shapes: Any, radius: float, power: float) -> Any:
                 for j in later:
                     gap = abs(shapes[w, c, j] - own)
                     distance[j] = distance[j] if distance[j] > gap else gap
+            if power != 1 and power != 2:  # the usual two need no slow call of pow
+                for j in later:
+                    distance[j] **= power
             total = 0.0
-            if power == 2:  # the usual power, which needs no slow call of pow
-                for j in later:
-                    total += _exp_of_minus(distance[j] * distance[j] * (1 / radius))
-            else:
-                for j in later:
-                    total += math.exp(-(distance[j] ** power) / radius)
+            for j in later:
+                powered = distance[j] * distance[j] if power == 2 else distance[j]
+                total += _exp_of_minus(powered * (1 / radius))
             sums[w] += total
     return sums
 

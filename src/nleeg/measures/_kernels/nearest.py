@@ -45,8 +45,9 @@ def search(
     """Fill ``out[first:stop]``, given the ``times`` of the points in order of first coordinate."""
     count, blocks = len(times), -(-len(times) // _BLOCK)
     # A row for each coordinate, padded with zeros to a multiple of four rows and to whole blocks.
-    columns = np.zeros((dim + -dim % 4, blocks * _BLOCK), float32)
-    barred = np.full(blocks * _BLOCK, np.inf, float32)  # zero for the points that count
+    columns = np.empty((dim + -dim % 4, blocks * _BLOCK), float32)
+    barred = np.empty(blocks * _BLOCK, float32)  # zero for the points that count
+    columns[:], barred[:] = 0, np.inf
     place = np.empty(count, np.int64)
     for p in range(count):
         place[times[p]], barred[p] = p, np.inf if abs(times[p] - first) <= theiler else 0
@@ -69,10 +70,10 @@ def search(
                 break
             block = high if above <= below else low - 1
             low, high = min(low, block), max(high, block + 1)
-            least[block] = _add_four(columns, 0, p, block, barred, rough)
-            for c in range(4, dim, 4):  # more coordinates can only add to a distance
-                if least[block] <= limit:
-                    least[block] = _add_four(columns, c, p, block, barred, rough)
+            for c in range(0, dim, 4):
+                least[block] = _add_four(columns, c, p, block, barred, rough)
+                if least[block] > limit:  # more coordinates can only add to a distance
+                    break
             # A rough distance of about zero may be a coinciding point, and so sets no limit.
             limit = min(limit, least[block] * _RATIO + noise if least[block] > noise else _FAR)
         # Second pass: exact distances of the few points within the limit.

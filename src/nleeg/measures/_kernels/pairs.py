@@ -91,7 +91,7 @@ def _count_pairs(
     dim, words = counts.shape[1], len(ranks) // 64 + 1
     # A row for each coordinate, and a last one in which the time stands in for the rank.
     taken, before = np.empty((dim + 1, words), uint64), np.empty((dim + 1, words), uint64)
-    lowest, keys = np.zeros((dim + 1, 65), uint64), np.empty(64, uint64)
+    lowest, keys = np.empty((dim + 1, 65), uint64), np.empty(64, uint64)
     close = np.empty(stop, uint64)
     for start in range(first, stop, 64):
         size = min(64, stop - start)
@@ -109,7 +109,7 @@ def _count_pairs(
                 index, total = (taken[c], before[c], lowest[c]), uint64(0)
                 for p in range(uint64(a), uint64(b)):
                     sample = times[p] + uint64(c * delay)
-                    low, high = span[sample, 0], span[sample, 1]
+                    low, high = uint64(span[sample, 0]), uint64(span[sample, 1])
                     # Those below the span's top, less those below its bottom, lie within it.
                     if c:
                         close[p] &= _below(high, *index) ^ _below(low, *index)
@@ -117,7 +117,8 @@ def _count_pairs(
                         close[p] = _below(high, *index) ^ _below(ranks[times[p]] + _ONE, *index)
                         if theiler:  # strike out the partners that are too near in time
                             now = np.int64(times[p])
-                            early, late = max(now - theiler, 0), min(now + theiler + 1, len(ranks))
+                            early = uint64(max(now - theiler, 0))
+                            late = uint64(min(now + theiler + 1, len(ranks)))
                             near = _below(early, taken[dim], before[dim], lowest[dim])
                             close[p] &= ~(near ^ _below(late, taken[dim], before[dim], lowest[dim]))
                     total += _ones(close[p])
@@ -137,6 +138,7 @@ def _index(keys: Any, taken: Any, before: Any, lowest: Any) -> None:
         total += _ones(taken[word])
     for i in range(len(keys)):
         lowest[_place(keys[i], taken, before) + _ONE] = _ONE << uint64(i)
+    lowest[0] = 0
     for k in range(len(keys)):
         lowest[k + 1] |= lowest[k]
 
@@ -144,7 +146,7 @@ def _index(keys: Any, taken: Any, before: Any, lowest: Any) -> None:
 @inner_kernel
 def _place(key: Any, taken: Any, before: Any) -> Any:
     """How many of the block's keys are below this one."""
-    word, bit = uint64(key) >> uint64(6), uint64(key) & uint64(63)
+    word, bit = key >> uint64(6), key & uint64(63)
     return before[word] + _ones(taken[word] & ((_ONE << bit) - _ONE))
 
 

@@ -72,8 +72,10 @@ def divergence(z: Any, nearest: Any, dim: int, delay: int, steps: int) -> Any:
     of 16 pairs are multiplied first: the logarithm of a product is the sum of the logarithms.
     """
     count = len(nearest)
-    total, pairs = np.zeros(steps + 1), np.zeros(steps + 1)
-    squared, product = np.zeros(steps + 1), np.empty(steps + 1)
+    total, pairs = np.empty(steps + 1), np.empty(steps + 1)
+    squared, product = np.empty(steps + 1), np.empty(steps + 1)
+    for k in range(steps + 1):
+        total[k] = pairs[k] = squared[k] = 0.0
     for first in range(0, count, 16):
         for k in range(steps + 1):
             product[k] = 1.0

@@ -47,13 +47,16 @@ def extremes(x: Any) -> tuple[float, float]:
     return np.int64(low).view(np.float64), np.int64(high).view(np.float64)
 
 
-@kernel
 def standardise(windows: Any) -> Any:
-    """Each window at zero mean and unit variance, and whether it is finite and not flat.
+    """Each window at zero mean and unit variance, and whether it is finite and not flat."""
+    z, usable = np.empty(windows.shape), np.empty(len(windows), bool)
+    _standardise(windows, z, usable)
+    return z, usable
 
-    Equals ``(x - x.mean()) / x.std()`` for each row, without NumPy's temporary arrays.
-    """
-    z, usable = np.empty(windows.shape), np.empty(len(windows), np.bool_)
+
+@kernel
+def _standardise(windows: Any, z: Any, usable: Any) -> None:
+    """Equals ``(x - x.mean()) / x.std()`` for each row, without NumPy's temporary arrays."""
     for w in range(len(windows)):
         x, mean, variance = windows[w], 0.0, 0.0
         for i in range(len(x)):
@@ -66,4 +69,13 @@ def standardise(windows: Any) -> Any:
             z[w, i] = (x[i] - mean) / sd
         # Rounding can give a flat window a tiny SD, so flatness is tested by itself.
         usable[w] = 0 < sd < np.inf and not is_flat(x)
-    return z, usable
+
+
+@exact_kernel
+def log_slopes(curves: Any, weights: Any, out: Any) -> None:
+    """Equals ``np.log(curves) @ weights``: with the right weights, each curve's log-log slope."""
+    for w in range(len(curves)):
+        slope = 0.0
+        for k in range(len(weights)):
+            slope += weights[k] * math.log(curves[w, k])
+        out[w] = slope
