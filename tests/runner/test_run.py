@@ -10,6 +10,7 @@ from nbclient.exceptions import CellTimeoutError
 from nleeg import InputError
 from nleeg.errors import ChapterError
 from nleeg.runner.chapters import read_chapter
+from nleeg.runner.execute import Kernels, code_cells
 from nleeg.runner.run import Job, run_jobs
 
 PARAMETERS = "word: str = 'a'  # any text\nrecording: str = None  # a file"
@@ -121,6 +122,20 @@ def test_the_kernel_is_this_interpreter_with_its_share_of_the_cores(tmp_path, mo
     row = (tmp_path / "a" / "a-facts.csv").read_text().splitlines()[1]
     assert row == f'"\'=1+1 ""\'$HOME<script>\\",{sys.executable},2'
     assert "$HOME<script>" not in (tmp_path / "a" / "a.html").read_text()
+
+
+@pytest.mark.parametrize("own_data", [False, True])
+def test_the_progress_bar_counts_the_cells_that_run(tmp_path, own_data):
+    chapter, v4 = toy(tmp_path, body="pass"), nbformat.v4
+    notebook = nbformat.read(chapter.path, 4)
+    notebook.cells.append(v4.new_markdown_cell("## Exercises"))
+    for tag in ("answer", "check", "mistake", "solution"):
+        notebook.cells.append(v4.new_code_cell("pass", metadata={"tags": [tag]}))
+    nbformat.write(notebook, chapter.path)
+    values, ran = {"recording": "night.edf"} if own_data else {}, []
+    Kernels(1).execute(chapter, values, lambda: ran.append(1))
+    # Two cells, and then the given values, or four of an exercise and its check twice more.
+    assert len(ran) == code_cells(chapter, values) == (3 if own_data else 8)
 
 
 def test_output_that_never_arrives_names_the_chapter(tmp_path, monkeypatch):

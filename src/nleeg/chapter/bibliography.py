@@ -4,7 +4,9 @@ import functools
 import html
 from typing import Any
 
-from pybtex.database import Entry, parse_file
+from pybtex.backends.plaintext import Backend
+from pybtex.database import Entry
+from pybtex.database.input.bibtex import Parser
 from pybtex.richtext import Text
 
 from nleeg.chapter.text import publish
@@ -28,7 +30,7 @@ def cited(keys: list[str], bracketed: bool) -> str:
     for entry in (_entries()[key.strip()] for key in keys):
         first, *others = entry.persons["author"]
         shown = [first, *others] if len(others) == 1 else [first]
-        name = " and ".join(Text.from_latex(p.last_names[0]).render_as("text") for p in shown)
+        name = " and ".join(_plain(p.last_names[0]) for p in shown)
         if len(others) > 1:
             name += " et al."
         year = entry.fields.get("year", "n.d.")
@@ -38,12 +40,17 @@ def cited(keys: list[str], bracketed: bool) -> str:
 
 @functools.cache
 def _entries() -> Any:
-    return parse_file(SOURCE / "book" / "references.bib", "bibtex", encoding="utf-8").entries
+    return Parser(encoding="utf-8").parse_file(str(SOURCE / "book" / "references.bib")).entries
+
+
+def _plain(latex: str) -> str:
+    """Text without LaTeX. Given a format's name, pybtex would search every installed package."""
+    return str(Text.from_latex(latex).render(Backend()))
 
 
 def _formatted(entry: Entry) -> str:
     def text(latex: str) -> str:
-        return html.escape(Text.from_latex(latex).render_as("text"))
+        return html.escape(_plain(latex))
 
     names = [
         " ".join(person.prelast_names + person.last_names)

@@ -14,6 +14,7 @@ from matplotlib.text import Text
 from nleeg.chapter.text import inline, publish
 
 _DPI = 130
+_PNG_OPTIONS = {"compress_level": 3}  # on line drawings, more effort gains little
 
 # The whole slider: show the frame that the handle points at, and hide the others.
 _ON_INPUT = (
@@ -80,7 +81,7 @@ def _png(fig: Figure, like: Figure | None = None) -> str:
         engine.execute(fig)
     fig.set_layout_engine("none")
     buffer = io.BytesIO()
-    FigureCanvasAgg(fig).print_png(buffer, metadata={"Software": None})
+    FigureCanvasAgg(fig).print_png(buffer, metadata={"Software": None}, pil_kwargs=_PNG_OPTIONS)
     plt.close(fig)
     return base64.b64encode(buffer.getvalue()).decode()
 

@@ -16,18 +16,29 @@ if TYPE_CHECKING:
 
     from nleeg.measures.curve import Curve
 
+_SLACK = 1 + 1e-9  # keeps a tick that is at the very end of its axis
+
 
 class _RoundNumbers(ticker.Locator):
-    """Ticks at round numbers, as many as a logarithmic axis has room for."""
+    """Ticks at round numbers, as many as a logarithmic axis has room for, or the minor ones."""
+
+    def __init__(self, minor: bool = False) -> None:
+        self._minor = minor
 
     def __call__(self) -> Any:
         assert self.axis is not None
         low, high = sorted(self.axis.get_view_interval())
         decades = np.log10(high / low)
-        if decades < 0.7:
-            return ticker.MaxNLocator(4).tick_values(low, high)
-        steps = (1, 2, 5) if decades < 1.9 else (1, 3) if decades < 3 else (1,)
-        return ticker.LogLocator(subs=steps, numticks=7).tick_values(low, high)
+        locator: ticker.Locator
+        if self._minor:
+            locator = ticker.LogLocator(subs=(1, 2, 5), numticks=9)
+        elif decades < 0.7:
+            locator = ticker.MaxNLocator(4)
+        else:
+            steps = (1, 2, 5) if decades < 1.9 else (1, 3) if decades < 3 else (1,)
+            locator = ticker.LogLocator(subs=steps, numticks=7)
+        # A tick costs as much to make as a whole trace, even one that lies beyond the axis.
+        return [x for x in locator.tick_values(low, high) if low / _SLACK <= x <= high * _SLACK]
 
 
 def log_axes(ax: Axes, which: str = "xy") -> None:
@@ -37,8 +48,7 @@ def log_axes(ax: Axes, which: str = "xy") -> None:
         axis = ax.xaxis if name == "x" else ax.yaxis
         axis.set_major_locator(_RoundNumbers())
         axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
-        # Every tick costs as much to make as a whole trace, and a slider repeats them all.
-        axis.set_minor_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        axis.set_minor_locator(_RoundNumbers(minor=True))
         axis.set_minor_formatter(ticker.NullFormatter())
 
 

@@ -35,6 +35,21 @@ _KERNEL = (
 )
 
 
+def code_cells(chapter: Chapter, values: Mapping[str, Any]) -> int:
+    """How many cells a run executes. papermill adds one for the values."""
+    cells = _to_execute(chapter, values).cells
+    return sum(cell.cell_type == "code" for cell in cells) + bool(values)
+
+
+def _to_execute(chapter: Chapter, values: Mapping[str, Any]) -> nbformat.NotebookNode:
+    """The chapter with its checks repeated, or on a reader's data without its exercises."""
+    notebook = nbformat.read(chapter.path, as_version=4)
+    if values.keys() & {*OPTIONS, *PATH_PARAMETERS}:
+        without_exercises(notebook)
+    add_rechecks(notebook, strict=not values)
+    return notebook
+
+
 class Kernels:
     """Runs chapters from any thread, each with ``threads`` threads, and can stop them all."""
 
@@ -56,10 +71,7 @@ class Kernels:
                 raise KeyboardInterrupt
             on_cell()
 
-        notebook, strict = nbformat.read(chapter.path, as_version=4), not values
-        if values.keys() & {*OPTIONS, *PATH_PARAMETERS}:
-            without_exercises(notebook)
-        add_rechecks(notebook, strict)
+        notebook, strict = _to_execute(chapter, values), not values
         with tempfile.TemporaryDirectory(prefix="nleeg-", ignore_cleanup_errors=True) as scratch:
             try:
                 notebook = papermill.execute_notebook(

@@ -1,6 +1,5 @@
 """Running chapters side by side, each into its own run folder."""
 
-import json
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -58,9 +57,11 @@ def run_jobs(
         return {}
     import joblib  # slow imports wait until something is to be run
 
+    from nleeg.runner.execute import code_cells
+
     cores = min(joblib.cpu_count(), int(os.environ.get("NUMBA_NUM_THREADS", 10**6)))
     workers = min(cores, len(pending))
-    cells = sum(_code_cells(job) for job, _ in pending)
+    cells = sum(code_cells(job.chapter, job.values) for job, _ in pending)
     skipped = {}
     bar = command_bar(cells, "Running", "cell")
     with bar, _workers(workers, cores // workers) as (pool, kernels):
@@ -97,11 +98,6 @@ def _workers(count: int, threads: int) -> Iterator[tuple[ThreadPoolExecutor, "Ke
         pool.shutdown(wait=False, cancel_futures=True)
         kernels.stop()
         pool.shutdown()
-
-
-def _code_cells(job: Job) -> int:
-    cells = json.loads(job.chapter.path.read_text("utf-8"))["cells"]
-    return sum(cell["cell_type"] == "code" for cell in cells) + bool(job.values)
 
 
 def _earlier_runs(job: Job) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -24,8 +24,8 @@ from nleeg.runner.run import Job
 from nleeg.runner.scorecard import scorecard
 from nleeg.runner.workbook import notebook_of, workbook_cells
 
-_JUPYTER_BOOK = (  # see nleeg.cli.main for the module that is kept out
-    "import sys; sys.modules['rfc3987_syntax'] = None; "
+_JUPYTER_BOOK = (  # nleeg.cli.main says why the module is kept out, and execute.py why gc waits
+    "import gc, sys; gc.set_threshold(100_000); sys.modules['rfc3987_syntax'] = None; "
     "from jupyter_book.cli.main import main; main()"
 )
 _COLAB = "https://colab.research.google.com"
