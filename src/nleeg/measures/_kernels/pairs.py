@@ -116,7 +116,7 @@ def _count_pairs(
                     else:  # only partners of higher rank count, or each pair would count twice
                         close[p] = _below(high, *index) ^ _below(ranks[times[p]] + _ONE, *index)
                         if theiler:  # strike out the partners that are too near in time
-                            now = np.int64(times[p])
+                            now: Any = np.int64(times[p])
                             early = uint64(max(now - theiler, 0))
                             late = uint64(min(now + theiler + 1, len(ranks)))
                             near = _below(early, taken[dim], before[dim], lowest[dim])
