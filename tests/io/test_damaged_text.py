@@ -57,3 +57,13 @@ def test_mangled_files(tmp_path, seed):
                 except InputError:
                     outcomes.add(False)
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("spelling", ["({})", "{}-"])
+def test_a_channel_of_ledger_negatives_is_refused_and_not_passed_over(tmp_path, spelling):
+    values = np.random.default_rng(0).normal(-10, 20, size=(300, 2)).round(2)
+    rows = [f"{spelling.format(-a) if a < 0 else a},{b}" for a, b in values]
+    (tmp_path / "a.csv").write_text("\n".join(["C3,C4", *rows]))
+    for options in ({}, {"channel": "C4", "reference": "average"}):
+        with pytest.raises(InputError, match=r"Line 2 of a.csv has '\(?7.49[-)]' where a number"):
+            read_recording(tmp_path / "a.csv", sfreq=100, **options)

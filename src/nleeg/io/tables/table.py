@@ -25,6 +25,7 @@ SECONDS |= dict.fromkeys(["min", "minutes"], 60.0) | dict.fromkeys(["h", "hours"
 _TITLE = re.compile(r": | = |(\S+ ){5}|^(patient|subject|name)\W+[a-z]+\W+[a-z]", re.IGNORECASE)
 
 _PLAIN_NUMBERS = re.compile(r"(?:-?\d+(?:\.\d+)?(?: |$))+")
+_LEDGER_NEGATIVE = re.compile(r"\s*(\(\d[\d.,]*\)|\d[\d.,]*-)\s*")  # (2.5) or 2.5-
 
 HEAD_ROWS = 1200  # how many rows are looked at to understand the layout
 
@@ -116,7 +117,7 @@ def open_table(
         top = list(islice(rows(), HEAD_ROWS))
         filled = [row for row in top if "".join(row).strip()]
         width = _width(filled)
-    kinds = [_commonest_kind(filled[len(filled) // 2 :][:100], i) for i in range(width)]
+    kinds = [_commonest_kind(filled[len(filled) // 2 :][:100], i, signals) for i in range(width)]
     skip = _first_data_row(top, kinds, signals)
     for index, row in enumerate(top[:skip]):
         full = _used(row) == width > 0 and not is_comment(row)
@@ -174,13 +175,16 @@ def _turned(rows: Rows, width: int) -> Rows:
     return turned
 
 
-def _commonest_kind(rows: list[Row], column: int) -> str:
+def _commonest_kind(rows: list[Row], column: int, signals: bool) -> str:
     cells = [cell(row, column) for row in rows]
-    if _PLAIN_NUMBERS.fullmatch(" ".join(cells)) and not re.search(
-        r"\s", "".join(cells)
-    ):  # the usual case, and quick
+    unspaced = not re.search(r"\s", "".join(cells))
+    if unspaced and _PLAIN_NUMBERS.fullmatch(" ".join(cells)):  # the usual case, and quick
         return "number"
-    counts = Counter(map(kind_of, cells))
+    # A channel with such negatives is refused when it is read. As words, it would just vanish.
+    counts = Counter(
+        "number" if signals and _LEDGER_NEGATIVE.fullmatch(text) else kind_of(text)
+        for text in cells
+    )
     del counts["missing"]
     return counts.most_common(1)[0][0] if counts else "missing"
 
