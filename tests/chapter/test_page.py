@@ -41,6 +41,18 @@ def test_a_figure_takes_any_name_and_has_its_caption_and_alt_text(shown):
     assert "<figcaption>A <em>bar</em>.</figcaption>" in shown[0]["text/html"]
 
 
+def test_words_for_the_page_leave_the_saved_names_alone(shown):
+    frame = pd.DataFrame({"measure": ["hfd", "dfa"], "r_no_lag": [0.5, 0.25]})
+    chapter.table(frame, "t", "Caption.", words={"hfd": "HFD", "r_no_lag": "r"})
+    assert shown[0]["text/plain"].split()[1:] == ["measure", "r", "HFD", "0.500", "dfa", "0.250"]
+    assert shown[0]["nleeg"]["csv"] == "measure,r_no_lag\nhfd,0.5\ndfa,0.25\n"
+
+
+def test_a_list_reads_as_a_sentence():
+    assert [chapter.listed(words) for words in ("a", "ab", "abc")] == ["a", "a and b", "a, b and c"]
+    assert chapter.listed(iter("abc"), "or") == "a, b or c"
+
+
 def test_a_table_is_shown_rounded_and_saved_whole(shown):
     frame = pd.DataFrame({"x": [1 / 3, -2.0], "note": ["-5", "@SUM(1)"]}, ["=a", "<b>"])
     chapter.table(frame.rename_axis("file"), "t", "Caption.", digits=2, rows=1)

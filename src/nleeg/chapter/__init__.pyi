@@ -38,6 +38,7 @@ from .tables import save_tables as save_tables
 from .tables import table as table
 from .text import banner as banner
 from .text import escape_markdown as escape_markdown
+from .text import listed as listed
 from .text import notice as notice
 from .text import number as number
 from .text import remark as remark

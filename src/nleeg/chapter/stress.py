@@ -9,7 +9,7 @@ import pandas as pd
 from nleeg.arrays import Floats
 from nleeg.chapter.figures import show
 from nleeg.chapter.groups import sample_per_group
-from nleeg.chapter.text import number, say
+from nleeg.chapter.text import listed, number, say
 from nleeg.plots import plot_stress
 from nleeg.prepare.array_filters import band_pass, resample
 
@@ -75,7 +75,4 @@ def show_stress(results: pd.DataFrame, name: str, unit: str = "") -> None:
     parts = [
         f"{number(move, 2)} {unit}".strip() + f" ({test.lower()})" for test, move in moves.items()
     ]
-    say(
-        f"Over these ranges, a typical group's {name} moves by",
-        f"{', '.join(parts[:-1])} and {parts[-1]}.",
-    )
+    say(f"Over these ranges, a typical group's {name} moves by {listed(parts)}.")

@@ -24,23 +24,34 @@ _tables: dict[str, str] = {}
 
 
 def table(
-    frame: pd.DataFrame, name: str, caption: str, *, digits: int = 3, rows: int | None = None
+    frame: pd.DataFrame,
+    name: str,
+    caption: str,
+    *,
+    digits: int = 3,
+    rows: int | None = None,
+    words: Mapping[str, str] | None = None,
 ) -> None:
     """Show a table, rounded to ``digits`` decimals and cut to its first ``rows`` rows.
 
     ``nleeg run`` saves all of it, unrounded, as ``CHAPTER-name.csv``. An index of labels becomes
-    the first column; an unnamed index of row numbers is dropped.
+    the first column; an unnamed index of row numbers is dropped. ``words`` says how to show a
+    heading or a label on the page. The file keeps the names as they are, for programs to read.
     """
     frame = _flat(frame, name)
     if rows is not None and len(frame) > rows:
         caption += f" The first {rows} of {len(frame):,} rows are shown."
     shown = frame.iloc[:rows].copy()
-    words = [i for i, kind in enumerate(shown.dtypes) if not pd.api.types.is_numeric_dtype(kind)]
+    texts = [i for i, kind in enumerate(shown.dtypes) if not pd.api.types.is_numeric_dtype(kind)]
+    if words:
+        shown = shown.rename(columns=words)
+        for i in texts:
+            shown.isetitem(i, [words.get(cell, cell) for cell in shown.iloc[:, i]])
     for i, kind in enumerate(shown.dtypes):
         if pd.api.types.is_float_dtype(kind):
             shown.isetitem(i, _rounded(shown.iloc[:, i], digits))
     grid = shown.to_html(index=False, na_rep="–", border=0, justify="right")
-    grid = grid.replace('class="dataframe"', f'class="{" ".join(f"words-{i + 1}" for i in words)}"')
+    grid = grid.replace('class="dataframe"', f'class="{" ".join(f"words-{i + 1}" for i in texts)}"')
     markup = f'<p class="nleeg-caption">{inline(caption)}</p><div class="nleeg-table">{grid}</div>'
     text = f"{caption}\n{shown.to_string(index=False)}"
     publish(markup, text, table=name, csv=_kept(name, frame), caption=inline(caption))

@@ -4,6 +4,7 @@ import html
 import inspect
 import os
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from IPython.display import display
@@ -25,6 +26,12 @@ def escape_markdown(name: object) -> str:
 def number(value: float, digits: int = 4) -> str:
     """A number to ``digits`` significant figures, never in scientific notation above 0.0001."""
     return f"{float(f'{value:.{digits}g}'):,g}"
+
+
+def listed(words: Iterable[str], link: str = "and") -> str:
+    """One word or more as in a sentence: "a, b and c"."""
+    *most, last = words
+    return f"{', '.join(most)} {link} {last}" if most else last
 
 
 def inline(text: str) -> str:
