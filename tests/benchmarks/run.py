@@ -11,6 +11,7 @@ import platform
 import sys
 import tempfile
 import warnings
+from collections import defaultdict
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -19,7 +20,7 @@ import numba
 import numpy as np
 import skfuzzy
 from cases import COMPLEXITY, cases
-from timing import best_seconds, on_one_thread, peak_memory, readable
+from timing import best_seconds, on_one_thread, peak_memory, ratio, readable
 from waits import book, waits
 
 import nleeg
@@ -71,12 +72,14 @@ def check_agreement(case, peer, x):
 
 
 def peers(cases=cases):
-    differences = []
-    for n, batched in ((3000, True), (200, True), (200, False)):
-        print(f"\n{'Batches of windows' if batched else 'One window'} of {n:,} samples")
-        ratios = ("Ratio, one thread", "Ratio, all threads") if batched else ("Ratio",)
-        heading("Measure", "Ours", "Fastest peer", "Its time", *ratios)
-        for case in cases(n):
+    """A row for each measure, with a column for each way of calling it."""
+    ways = ((3000, True), (200, True), (200, False))
+    differences = defaultdict(dict)
+    columns = ("Many windows of 3,000 samples", "Many of 200", "One of 200")
+    heading("Measure", "Ours, per window of 3,000", *columns, "Fastest peer")
+    for same_measure in zip(*(cases(n) for n, _ in ways), strict=True):
+        ratios, fastest, times = [], [], []
+        for case, (n, batched) in zip(same_measure, ways, strict=True):
             windows = EEG[: len(EEG) // n * n].reshape(-1, n)
             windows = windows[:: -(-windows.size // case.samples)].copy()
             x = windows if batched else windows[len(windows) // 2]
@@ -84,17 +87,18 @@ def peers(cases=cases):
             for peer in able:
                 gap = check_agreement(case, peer, np.atleast_2d(x))
                 if gap > 1e-8 and batched:
-                    differences.append((case.name, peer.name, f"{n:,}", f"{gap:.2%}", peer.why))
-            ours, theirs = compare(case, able, x)
-            if not able:
-                row(case.name, readable(ours[1]), "not run", "", "")
-                continue
-            name = min(theirs, key=theirs.get)
-            ratios = [f"{theirs[name] / time:.1f}" for time in ours[0 if batched else 1 :]]
-            row(case.name, readable(ours[1]), name, readable(theirs[name]), *ratios)
-    heading("Measure", "Peer", "Samples", "Median difference", "The peer")
-    for difference in sorted(differences):
-        row(*difference)
+                    differences[case.name, peer.name, peer.why][n] = f"{100 * gap:.2g} %"
+            (one_thread, all_threads), theirs = compare(case, able, x)
+            fastest.append(min(theirs, key=theirs.get))
+            times.append(all_threads)
+            best = theirs[fastest[-1]]
+            in_brackets = f" ({ratio(best, one_thread)})" if batched else ""
+            ratios.append(ratio(best, all_threads) + in_brackets)
+        names = (name.removesuffix(", batched") for name in fastest)
+        row(case.name, readable(times[0]), *ratios, ", ".join(dict.fromkeys(names)))
+    heading("Measure", "Peer", "At 3,000 samples", "At 200", "The peer")
+    for (name, peer, why), gaps in sorted(differences.items()):
+        row(name, peer, gaps.get(3000, ""), gaps.get(200, ""), why)
 
 
 def complexity():
@@ -114,12 +118,11 @@ def fcm():
         peer = partial(skfuzzy.cmeans, X.T, clusters, 2, 0, 20, init=start.membership_.T)
         np.testing.assert_allclose(model.fit(X).cluster_centers_, peer()[0], atol=1e-8)
         ours, theirs = np.array(best_seconds(partial(model.fit, X), peer)) / 20
-        row(str(clusters), readable(ours), readable(theirs), f"{theirs / ours:.1f}")
+        row(str(clusters), readable(ours), readable(theirs), ratio(theirs, ours))
 
 
 def growth():
-    memory = ("Memory, 10,000 samples", "Memory, 100,000")
-    heading("Measure", "Time, 10 × the windows", "Time, 10 × the length", *memory)
+    heading("Measure", "Ten times the windows", "Ten times the length", "Memory")
     windows = EEG[:1_920_000].reshape(-1, 3000)
     batches = (windows[::10].copy(), windows, windows.reshape(-1, 30_000))
     others = ["sample_entropy", "permutation_entropy", "lempel_ziv", "correlation_dimension"]
@@ -127,8 +130,8 @@ def growth():
         measure = partial(MEASURES[name].function, **settings)
         calls = (partial(on_one_thread, partial(measure, x)) for x in batches)
         usual, more, longer = best_seconds(*calls, rounds=2)
-        used = [peak_memory(partial(measure, EEG[:n])) for n in (10_000, 100_000)]
-        row(f"`{name}`", f"× {more / usual:.0f}", f"× {longer / usual:.0f}", *used)
+        used = peak_memory(partial(measure, EEG[:100_000]))
+        row(f"`{name}`", f"× {more / usual:.0f}", f"× {longer / usual:.0f}", used)
 
 
 def times_of(tasks):

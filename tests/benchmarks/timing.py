@@ -40,7 +40,7 @@ def peak_memory(call):
     call()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return f"{peak / 1e3:,.0f} kB"
+    return f"{peak / 1e6:.1f} MB" if peak >= 1e5 else "under 0.1 MB"
 
 
 def process_output(*args, **options):
@@ -58,6 +58,10 @@ def process_seconds(*args, repeat=1, **options):
         process_output(*args, **options)
         times.append(time.perf_counter() - began)
     return min(times)
+
+
+def ratio(slow, quick):
+    return f"{slow / quick:,.{0 if slow / quick >= 20 else 1}f}"
 
 
 def readable(seconds):

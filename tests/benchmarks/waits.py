@@ -6,13 +6,15 @@ from functools import partial
 from pathlib import Path
 
 import edfio
+import numpy as np
 import pandas as pd
 from scipy.signal import resample_poly
-from timing import best_seconds, process_output, process_seconds, readable
+from timing import best_seconds, process_output, process_seconds, ratio, readable
 
 import nleeg
 from nleeg.io import SAMPLE_NIGHT
-from nleeg.measures import MEASURES
+from nleeg.io.signals.formats import open_file
+from nleeg.measures import BANDS, MEASURES
 
 SITES = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()  # noqa: SIM905
 FIRST_CALL = """
@@ -37,6 +39,20 @@ def empty_caches(folder):
     return os.environ | dict.fromkeys(names, tempfile.mkdtemp(dir=folder))
 
 
+def first_call(folder, measure):
+    """The best of three first calls, each in a new process with nothing compiled."""
+    runs = (process_output("-c", FIRST_CALL, measure, env=empty_caches(folder)) for _ in range(3))
+    return min(map(float, runs))
+
+
+def all_channels(table):
+    """Find a table's layout and read every channel, as a study does before it checks them."""
+    opened = open_file(table, 100)
+    opened.expect(range(len(opened.channels)))
+    signals = [opened.signal(index) for index in range(len(opened.channels))]
+    return [signal.read(0, signal.n_samples) for signal in signals]
+
+
 def command_seconds(folder, *words):
     """One command, with its kernels compiled and no earlier result to use."""
     fresh = tempfile.mkdtemp(dir=folder)
@@ -50,21 +66,17 @@ def waits(folder: Path):
     six = partial(nleeg.feature_table, night.reshape(-1, 3000), 100, nleeg.book_settings(100, 30))
     yield "Six measures over the sample night", readable(*best_seconds(six, rounds=3))
 
-    firsts = {}
-    for name in MEASURES.keys() - nleeg.measures.BANDS.keys():
-        firsts[name] = float(process_output("-c", FIRST_CALL, name, env=empty_caches(folder)))
+    firsts = {name: first_call(folder, name) for name in MEASURES.keys() - BANDS.keys()}
     slowest = max(firsts, key=firsts.get)
     yield f"The slowest first call of a measure (`{slowest}`)", readable(firsts[slowest])
 
-    table = folder / "table.csv"
-    pd.DataFrame(night[:76_000].reshape(19, -1).T, columns=SITES).round(3).to_csv(
-        table, index=False
-    )
-    ours, pandas = best_seconds(
-        partial(nleeg.read_recording, table, sfreq=100), partial(pd.read_csv, table)
-    )
-    ratio = f"{ours / pandas:.1f} times `pandas.read_csv`"
-    yield "Reading a CSV of 4,000 lines and 19 channels", f"{readable(ours)}, {ratio}"
+    for lines in (4_000, 400_000):
+        table = folder / "table.csv"
+        samples = np.resize(night, (19, lines)).T
+        pd.DataFrame(samples, columns=SITES).round(3).to_csv(table, index=False)
+        ours, pandas = best_seconds(partial(all_channels, table), partial(pd.read_csv, table))
+        times = f"{readable(ours)}, {ratio(ours, pandas)} times `pandas.read_csv`"
+        yield f"Reading all 19 channels of a CSV with {lines:,} lines", times
 
     write_edf(folder / "short.edf", [resample_poly(night[912_000:930_000], 256, 100)], 256)
     times = [command_seconds(folder, "run", "hfd", "--recording", "short.edf") for _ in range(4)]
