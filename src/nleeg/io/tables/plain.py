@@ -42,8 +42,9 @@ def plain_columns(
     for block in rows.blocks(_BLOCK):
         if "\0" in block:  # pandas would end the cell there, and say nothing
             return None
+        body = block.split("\n", skip)[-1]
         try:
-            part = pd.read_csv(io.BytesIO(block.encode()), skiprows=skip, **options)
+            part = pd.read_csv(io.BytesIO(body.encode()), **options)
         except ValueError:
             return None
         if part.shape[1] != len(used):

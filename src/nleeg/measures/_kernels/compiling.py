@@ -1,4 +1,9 @@
-"""How every kernel is compiled by numba on first use, and kept on disk for later runs."""
+"""How every kernel is compiled by numba on first use, and kept on disk for later runs.
+
+numba compiles each helper that a kernel uses anew for every mix of argument types, and a reader
+waits for that at the first call. So the larger kernels fill an ``np.empty`` and do without
+``np.zeros``, and they pass ``np.int64(0)``, since a bare 0 counts as a type of its own.
+"""
 
 import ast
 import contextlib
