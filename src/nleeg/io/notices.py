@@ -38,7 +38,7 @@ def listing(names: Iterable[str], most: int = 40) -> str:
 
 def counted(count: int, noun: str) -> str:
     """A count with its noun, as in "1 channel" and "2 channels"."""
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+    return f"{count} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def seconds_text(seconds: float) -> str:

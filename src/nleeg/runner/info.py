@@ -131,6 +131,7 @@ def _as_marks(file: Path) -> list[str]:
     if not events.duration.any() or (events.onset < 0).any() or overlapping.mean() > 0.5:
         return []
     return [
-        f"{printable(file.name)}: {len(events):,} marks from {seconds_text(events.onset.min())} to "
-        f"{seconds_text(events.onset.max())}, of median duration {events.duration.median():.3g} s"
+        f"{printable(file.name)}: {counted(len(events), 'mark')} from "
+        f"{seconds_text(events.onset.min())} to {seconds_text(events.onset.max())}, "
+        f"of median duration {events.duration.median():.3g} s"
     ]

@@ -12,6 +12,7 @@ import pandas as pd
 
 from nleeg.errors import InputError
 from nleeg.io.folder import check_ours, check_writable, read_record, replace_files
+from nleeg.io.notices import counted
 from nleeg.io.paths import relative_names
 from nleeg.io.scorings.pairing import find_nights, find_recordings, is_feature_table
 from nleeg.io.tables.writing import to_csv
@@ -58,7 +59,7 @@ def write_features(
         record = {"settings": dataclasses.asdict(settings), "versions": package_versions()}
         record |= {"recordings": done, "failed": failed}
         replace_files(record_path, record, {out.name: to_csv(table).encode()}, earlier)
-        print(f"Table: {out} ({len(table):,} epochs of {len(done)} recordings)")
+        print(f"Table: {out} ({counted(len(table), 'epoch')} of {counted(len(done), 'recording')})")
     return dict(sorted(failed.items()))
 
 
