@@ -292,8 +292,8 @@ def test_a_notch_works_at_25_khz():
 @pytest.mark.parametrize("channels", [["all"], ["C3", "C4"]])
 def test_a_text_file_is_parsed_once_for_all_channels(channels, tmp_path, monkeypatch):
     pd.DataFrame(VOLTAGES.T, columns=[*NAMES[:5], "EOG"]).to_csv(tmp_path / "a.csv", index=False)
-    calls, parse = [], np.loadtxt
-    monkeypatch.setattr(np, "loadtxt", lambda *a, **k: calls.append(1) or parse(*a, **k))
+    calls, parse = [], pd.read_csv
+    monkeypatch.setattr(pd, "read_csv", lambda *a, **k: calls.append(1) or parse(*a, **k))
     loaded = list(load_channels(DataOptions(tmp_path / "a.csv", sfreq=SFREQ), channels))
     assert len(calls) == 1
     np.testing.assert_allclose([eeg.data for eeg in loaded[:2]], VOLTAGES[:2])
