@@ -205,7 +205,7 @@ def _time_and_counter(columns: Columns) -> tuple[int | None, int | None]:
         elif counts and (label.startswith("unnamed") or _COUNTER.fullmatch(label)):
             by_one = np.median(np.diff(head)) == 1 or np.diff(head).min() < 0
             (counters if label or by_one else unnamed).append(i)
-        elif _rises(head) and (i == 0 or not label) and len(columns.heads) > 1:
+        elif (i == 0 or not label) and len(columns.heads) > 1 and _rises(head):
             (counters if counts and np.median(np.diff(head)) == 1 else unnamed).append(i)
     clocks = [i for i in columns.clocks if np.nanmax(columns.heads[i]) > 0]  # not dates alone
     return next(iter(times + clocks + unnamed), None), next(iter(counters), None)

@@ -8,7 +8,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -40,7 +40,7 @@ _WORD = re.compile(
 
 def is_comment(row: Row) -> bool:
     """Whether a row is a remark. A spreadsheet's ``#N/A`` is a missing value instead."""
-    return bool(row) and bool(_COMMENT.match(row[0])) and kind_of(row[0]) != "missing"
+    return bool(row and _COMMENT.match(row[0]) and kind_of(row[0]) != "missing")
 
 
 def open_rows(path: Path) -> tuple[Rows, list[str]]:
@@ -76,9 +76,10 @@ def _encoding(sample: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if sample.startswith(mark):
             return encoding
-    for half, encoding in ((sample[1::2], "utf-16-le"), (sample[::2], "utf-16-be")):
-        if half.count(0) > 0.7 * len(half):
-            return encoding
+    if 0 in sample:  # in UTF-16, every second byte of a number is zero
+        for half, encoding in ((sample[1::2], "utf-16-le"), (sample[::2], "utf-16-be")):
+            if half.count(0) > 0.7 * len(half):
+                return encoding
     try:
         codecs.getincrementaldecoder("utf-8")().decode(sample)
     except UnicodeDecodeError:
@@ -165,15 +166,11 @@ class TextRows:
             with reading(name, "text"):
                 raise error from None
 
-    def lines(self) -> Iterator[str]:
-        """The lines, without their ends."""
-        for block in self.blocks(2**15):
-            for line in block.removesuffix("\n").split("\n"):
-                yield line.strip("\x1a\ufeff")
-
     def __call__(self) -> Iterator[Row]:
         """The cells of each line."""
-        for line in self.lines():
+        blocks = (block.removesuffix("\n").split("\n") for block in self.blocks(2**15))
+        for line in chain.from_iterable(blocks):
+            line = line.strip("\x1a\ufeff")  # marks of a file's end and start, in joined files too
             if not self.delimiter:
                 yield [line.strip().strip('"')] if line else []
             elif self.delimiter == " ":

@@ -38,9 +38,7 @@ def thousands_mark(cells: Sequence[str]) -> str | None:
     Returns None if nothing settles it, because every comma could be either, as in ``1,234``.
     """
     decimal, commas = set(), False
-    # Without a comma or a number with two dots, the first decimal point settles the matter.
-    text = " ".join(cells)
-    only_points = "," not in text and not re.search(r"\.\d{3}\.\d", text)
+    only_points = "," not in "".join(cells)
     for cell in cells:
         cell = cell.strip().translate(_TIDY)
         if marks := _NUMBER.fullmatch(cell) and re.findall("[.,]", cell):
@@ -49,7 +47,7 @@ def thousands_mark(cells: Sequence[str]) -> str | None:
                 decimal.add(marks[-1])
             elif len(marks) > 1:
                 decimal.add("." if marks[-1] == "," else ",")
-        if decimal and only_points:
+        if "." in decimal and only_points:  # no later cell can have a decimal comma
             break
     if not decimal:
         return None if commas else ""

@@ -9,7 +9,7 @@ import numpy as np
 from nleeg.arrays import Floats
 from nleeg.io.tables.cells import TextRows
 
-_BLOCK = 2**24  # characters that are parsed at once
+_BLOCK = 2**22  # characters that are parsed at once: larger pieces are slower to copy
 
 
 def plain_columns(
@@ -18,7 +18,7 @@ def plain_columns(
     """Some columns of the lines after the first ``skip``, or None at anything but a number.
 
     Whatever pandas would let pass or guess at is refused, and left to the reader that goes cell by
-    cell: a remark, a quotation, an empty cell or a short row.
+    cell: a remark, a quotation, an empty cell, or a row that ends before one of the columns.
     """
     import pandas as pd  # a file that is refused for its layout need not wait for this
 
@@ -29,6 +29,7 @@ def plain_columns(
         "decimal": decimal,
         "header": None,
         "dtype": float,
+        "low_memory": False,  # the blocks are small enough, and need not be cut again
         "quoting": csv.QUOTE_NONE,
         "keep_default_na": False,
         "na_values": ["nan", "NaN"],

@@ -106,7 +106,8 @@ def open_table(
     """
     name = printable(path.name)
     rows, notices = open_rows(path)
-    top = [row[: HEAD_ROWS + 1] for row in islice(rows(), HEAD_ROWS)]
+    longest = HEAD_ROWS + 1  # enough cells to tell that a row is a whole channel
+    top = [row[:longest] if len(row) > longest else row for row in islice(rows(), HEAD_ROWS)]
     filled = [row for row in top if _used(row) and not is_comment(row)]
     if not any(map(_used, top)):
         raise InputError(f"{name} is empty: it holds only blank lines. Export it again.")
