@@ -100,3 +100,13 @@ def test_a_hypnogram_is_not_a_list_of_events():
 def test_dreams_marks(shared_data):
     files = sorted(shared_data("dreams-spindles").glob("Visual_scoring*"))
     assert [len(read_events(f)) for f in files] == [52, 60, 5, 44, 56, 72, 115, 52, 44, 25, 86, 87]
+
+
+@pytest.mark.parametrize(("encoding", "label"), [("cp1251", "покой"), ("shift_jis", "安静")])
+def test_labels_in_a_code_page_come_with_a_warning(tmp_path, encoding, label):
+    text, path = "onset,duration,label\n" + rows("{t},{d}," + label), tmp_path / "e.csv"
+    path.write_text(text, encoding)
+    with pytest.warns(InputWarning, match="not in UTF-8.*save it as UTF-8"):
+        assert read_events(path)[["onset", "duration"]].to_numpy().tolist() == MARKS
+    path.write_text(text, "utf-8")  # the mend
+    assert len(read_events(path, label=label)) == len(MARKS)

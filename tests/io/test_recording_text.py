@@ -93,7 +93,6 @@ WITH_A_RATE = {
         encoding: CLEAN.replace("C3", "C3 (µV)").encode(encoding)
         for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
     },
-    "cp1251": ("Запись\n" + CLEAN).encode("cp1251"),
 }
 WITHOUT_A_RATE = {
     "one column": lines("{x}"),
@@ -115,6 +114,12 @@ WITHOUT_A_RATE = {
     "a line of spaces": lines("{x},{y}").replace("\n", "\n  \n", 1),
     "text column": "state,C3\n" + lines("eyes open,{x}"),
 }
+
+
+def test_another_code_page_keeps_its_numbers(read):
+    with pytest.warns(InputWarning, match="not in UTF-8"):
+        recording = read(("Запись\n" + CLEAN).encode("cp1251"))
+    np.testing.assert_array_equal(recording.data, X)
 
 
 @pytest.mark.parametrize("way", WITH_A_RATE)

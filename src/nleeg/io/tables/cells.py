@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from nleeg.errors import InputError
-from nleeg.io.notices import printable
+from nleeg.io.notices import Caution, printable
 from nleeg.io.paths import MAX_SHEET_BYTES, MAX_TEXT_BYTES, check_size, first_bytes, reading
 from nleeg.io.tables.numbers import kind_of
 
@@ -64,7 +64,16 @@ def open_rows(path: Path) -> tuple[Rows, list[str]]:
     lines = text.splitlines()
     if len(sample) == _SAMPLE_BYTES and len(lines[-1]) < _LONG_LINE:
         lines.pop()  # it may be incomplete
-    return TextRows(path, encoding, _delimiter(lines)), []
+    notices: list[str] = []
+    # The µ of µV is the same in nearly all code pages. Any other letter is a guess.
+    if encoding == "cp1252" and not text.replace("µ", "").isascii():
+        notices.append(
+            Caution(
+                f"{name} is not in UTF-8, and is read as Western European text. If its words look "
+                "wrong, save it as UTF-8."
+            )
+        )
+    return TextRows(path, encoding, _delimiter(lines)), notices
 
 
 def _open_bytes(path: Path) -> IO[bytes]:

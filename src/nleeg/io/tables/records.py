@@ -13,10 +13,6 @@ from nleeg.io.tables.cells import is_comment, open_rows
 Records = dict[int, dict[str, str]]  # the cells of each line, by its number and their headings
 
 _MOST_LINES = 10**6
-_WESTERN = (
-    "{} is not in UTF-8, and is read as Western European text. If its words look wrong, save it "
-    "as UTF-8."
-)
 
 
 def read_records(source: Any, needed: Sequence[str]) -> tuple[Records, list[str]]:
@@ -32,8 +28,6 @@ def read_records(source: Any, needed: Sequence[str]) -> tuple[Records, list[str]
         path = existing(source)
         (rows, notices), name = open_rows(path), printable(path.name)
         lines = list(islice(rows(), _MOST_LINES))
-        if getattr(rows, "encoding", "") == "cp1252":
-            notices.append(Caution(_WESTERN.format(name)))
         if len(lines) == _MOST_LINES:
             raise InputError(f"{name} has over a million lines. Is it a recording?")
     cells = [[_tidy(cell) for cell in line] for line in lines]
