@@ -46,6 +46,8 @@ install = $(PIP) -c constraints.txt -e $(1) || { echo "The tested versions canno
 
 .venv/has-core: pyproject.toml constraints.txt | .venv/has-python
 	$(call install,.)
+	@# pip leaves an editable package uncompiled, and many containers let Python keep no bytecode.
+	@$(BIN)/python -m compileall -q src
 	@touch $@
 
 .venv/has-test: MORE_EXTRAS := ,dask

@@ -29,5 +29,5 @@ def test_a_failed_venv_is_tried_again_and_pins_give_way_to_ranges(tmp_path):
     assert first.returncode and not (tmp_path / ".venv/has-python").exists()
     (tmp_path / "has-venv").touch()
     subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
-    *_, venv, pinned, free = (tmp_path / "calls").read_text().splitlines()
+    *_, venv, pinned, free, _ = (tmp_path / "calls").read_text().splitlines()
     assert ("venv" in venv, "constraints" in pinned, "constraints" in free) == (True, True, False)
