@@ -11,6 +11,7 @@ import pytest
 import nleeg
 from nleeg import InputError, simulate
 from nleeg.chapter import KComplexStudy, open_eeg, open_spindle_study
+from nleeg.io.signals.formats import open_file
 from nleeg.prepare import DataOptions, load_eeg
 from nleeg.prepare.loading import load_channels
 from nleeg.study import FeatureOptions, measure_recordings
@@ -217,6 +218,26 @@ def test_a_bad_stretch_stays_bad_wherever_the_mark_comes_from(source, tmp_path, 
     assert heard(eeg.epochs, EPOCH)[0][0].onset.tolist() == [0, 10, 20, 40, 50]
     if source == "events":
         assert heard(eeg.read_marks, table)[0].to_numpy().tolist() == [[0, 60]]
+
+
+def bids_events(folder, heading, onset, duration):
+    """A recording, opened beside a table with one bad stretch."""
+    table = f"onset\tduration\t{heading}\n{onset}\t{duration}\tBAD_movement\n"
+    (folder / "sub-01_task-rest_events.tsv").write_text(table)
+    return open_file(edf(folder / "sub-01_task-rest_eeg.edf"))
+
+
+@pytest.mark.parametrize("heading", ["trial_type", "Trial Type", "TrialType"])
+@pytest.mark.parametrize("onset", ["1200.5", "1200,5", "1,200.5", "1.200,5"])
+def test_bids_events_as_a_spreadsheet_saves_them(tmp_path, heading, onset):
+    assert bids_events(tmp_path, heading, onset, 4).marks() == [(1200.5, 4, "BAD_movement")]
+
+
+@pytest.mark.parametrize(("onset", "duration"), [("1,200", 4), ("n/a", 4), (31, "about 4")])
+def test_a_doubtful_time_in_bids_events_is_not_guessed(tmp_path, onset, duration):
+    opened = bids_events(tmp_path, "trial_type", onset, duration)
+    assert opened.marks() == []
+    assert "Bad stretches in BIDS's events are not known. Line 2" in " ".join(opened.notices)
 
 
 def night_with_events():

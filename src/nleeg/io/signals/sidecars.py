@@ -8,7 +8,7 @@ from nleeg.errors import InputError
 from nleeg.io.notices import Caution, listing
 from nleeg.io.signals.channels import channel_names, has_only_numbers
 from nleeg.io.signals.opened import Channel, Mark, OpenedFile, is_bad, is_join
-from nleeg.io.tables.numbers import kind_of, to_number
+from nleeg.io.tables.numbers import kind_of, thousands_mark, to_number
 from nleeg.io.tables.records import read_records
 
 _BRAIN_TYPES = ("eeg", "ecog", "seeg", "dbs")
@@ -107,11 +107,19 @@ def _described(channel: Channel, row: dict[str, str] | None) -> Channel:
 def _bad_events(table: Path) -> list[Mark]:
     """The bad stretches and the joins among BIDS's events. Others count only when asked for."""
     marks = []
-    for line, row in read_records(table, ("onset",))[0].items():
-        labels = (row.get(key, "") for key in ("trial_type", "value", "type"))
+    for line, cells in read_records(table, ("onset",))[0].items():
+        row = {re.sub(r"[\W_]", "", heading): text for heading, text in cells.items()}
+        labels = (row.get(key, "") for key in ("trialtype", "value", "type"))
         if label := next((text for text in labels if is_bad(text) or is_join(text)), None):
-            if kind_of(row["onset"]) != "number":
-                raise InputError(f"Line {line} of {table.name} has no onset. Give it in seconds.")
-            duration = row["duration"] if kind_of(row.get("duration", "")) == "number" else "0"
-            marks.append(Mark(to_number(row["onset"], ""), to_number(duration, ""), label))
+            place, duration = f"Line {line} of {table.name}", row.get("duration", "")
+            if kind_of(duration) == "missing":  # as for a join, which is an instant
+                duration = "0"
+            marks.append(Mark(_seconds(row["onset"], place), _seconds(duration, place), label))
     return marks
+
+
+def _seconds(text: str, place: str) -> float:
+    """A time, unless it is no number or could be two, as 1,200 can."""
+    if kind_of(text) == "number" and (mark := thousands_mark([text])) is not None:
+        return to_number(text, mark)
+    raise InputError(f"{place} has {listing([text])} for a time. Write seconds, as in 1200.5.")
