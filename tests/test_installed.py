@@ -22,12 +22,15 @@ def run(*command, **options):
     return done.stdout
 
 
-def find_python(version):
-    from_pyenv = Path.home().glob(f".pyenv/versions/{version}.*/bin/python")
-    for python in (shutil.which(f"python{version}"), *from_pyenv):
+def newest_python():
+    """Python 3.13 if this machine has it, and else the one that runs the tests."""
+    for python in (
+        shutil.which("python3.13"),
+        *Path.home().glob(".pyenv/versions/3.13.*/bin/python"),
+    ):
         if python and subprocess.run([python, "-V"], capture_output=True).returncode == 0:
             return python
-    pytest.skip(f"needs Python {version}")
+    return sys.executable
 
 
 def small_repository(folder):
@@ -42,34 +45,41 @@ def small_repository(folder):
     return folder
 
 
-def test_a_downloaded_notebook_installs_a_wheel_which_then_runs_read_only(
-    tmp_path, write_recording
-):
+@pytest.fixture
+def installed(tmp_path):
+    """The command, as a downloaded notebook installs it: from Git, with the newest libraries.
+
+    The package is read-only, and must be found unchanged afterwards.
+    """
     tools = tmp_path / "env" / "bin"
-    run(find_python("3.11"), "-m", "venv", tools.parent)
-    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, SOURCE)
-    (wheel,) = tmp_path.glob("nleeg-*.whl")
-    cell = install_cell("", []).source.replace("book = ''", f"book = {str(wheel)!r}")
-    tested = os.environ | {"PIP_CONSTRAINT": str(SOURCE / "constraints.txt")}
-    run(tools / "python", "-c", f"{cell}\nimport nleeg", cwd=tmp_path, env=tested)
+    run(newest_python(), "-m", "venv", tools.parent)
+    cell = install_cell(small_repository(tmp_path / "repository").as_uri(), []).source
+    run(tools / "python", "-c", f"{cell}\nimport nleeg", cwd=tmp_path)
 
     # Permissions do not stop root, but a file in the place of each cache folder stops everyone.
-    (installed,) = tools.parent.glob("lib/*/site-packages/nleeg")
-    for cache in list(installed.rglob("__pycache__")):
+    (package,) = tools.parent.glob("lib/*/site-packages/nleeg")
+    for cache in list(package.rglob("__pycache__")):
         shutil.rmtree(cache)
         cache.touch()
-    before = sorted(installed.rglob("*"))
-    run("chmod", "-R", "a-w", installed)
+    before = sorted(package.rglob("*"))
+    run("chmod", "-R", "a-w", package)
+    yield tools / "nleeg"
+    run("chmod", "-R", "u+w", package)
+    assert sorted(package.rglob("*")) == before
+
+
+def test_the_installed_book_builds_with_no_warning(installed, tmp_path):
     options = {"cwd": tmp_path, "env": os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache")}}
-    try:
-        run(tools / "nleeg", "run", "dfa", **options)
-        write_recording(tmp_path / "short.edf", seconds=10)
-        run(tools / "nleeg", "build", "--recording", "short.edf", **options)
-    finally:
-        run("chmod", "-R", "u+w", installed)
+    run(installed, "run", "dfa", **options)
     assert len((tmp_path / "runs/dfa/dfa-epochs.csv").read_text().splitlines()) == 1 + 781
-    assert "short.edf" in (tmp_path / "runs/book-short/html/notebooks/hfd.html").read_text("utf-8")
-    assert sorted(installed.rglob("*")) == before
+
+    run(installed, "build", **options)
+    assert "Higuchi" in (tmp_path / "_build/html/notebooks/hfd.html").read_text("utf-8")
+    executed = sorted(tmp_path.glob("_build/chapters/*/*.ipynb"))
+    assert len(executed) == len(list(SOURCE.glob("notebooks/*.ipynb")))
+    for path in executed:
+        outputs = [o for cell in nbformat.read(path, 4).cells for o in cell.get("outputs", ())]
+        assert [o.text for o in outputs if o.get("name") == "stderr"] == [], path.name
 
 
 def test_the_methods_alone_install_as_the_manual_says(tmp_path):
@@ -82,16 +92,3 @@ def test_the_methods_alone_install_as_the_manual_says(tmp_path):
         run(tools / "pip", *line.split()[1:], "-c", SOURCE / "constraints.txt", cwd=repository)
     assert not re.search("mne|matplotlib|jupyter", run(tools / "pip", "list"))
     run(tools / "python", SOURCE / "tests" / "core_alone.py", cwd=tmp_path)
-
-
-def test_the_chapters_give_no_warning_on_the_newest_versions(tmp_path):
-    """Installed from Git on Python 3.13, with whatever versions pyproject.toml allows."""
-    tools = tmp_path / "env" / "bin"
-    run(find_python("3.13"), "-m", "venv", tools.parent)
-    run(tools / "pip", "install", f"git+{small_repository(tmp_path / 'repository').as_uri()}")
-    run(tools / "nleeg", "build", cwd=tmp_path)
-    executed = sorted(tmp_path.glob("_build/chapters/*/*.ipynb"))
-    assert len(executed) == len(list(SOURCE.glob("notebooks/*.ipynb")))
-    for path in executed:
-        outputs = [o for cell in nbformat.read(path, 4).cells for o in cell.get("outputs", ())]
-        assert [o.text for o in outputs if o.get("name") == "stderr"] == [], path.name

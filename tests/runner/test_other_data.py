@@ -29,22 +29,24 @@ def read_clean(path):
     return notebook
 
 
-def test_the_whole_book_about_a_second_recording(nleeg_command, write_recording, tmp_path):
+def test_the_whole_book_about_a_second_recording(
+    nleeg_command, write_recording, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
     recording = write_recording(tmp_path / "=it's <script>$x$.edf", names=("EOG", "C3 $\\x$ <b>"))
-    status, _, error = nleeg_command("build", "--recording", recording, "--out", tmp_path)
+    status, _, error = nleeg_command("build", "--recording", recording)
     assert status == 0, error
+    book = tmp_path / "runs" / f"book-{recording.stem}"
     for chapter in ON_A_RECORDING:
-        run = tmp_path / "chapters" / chapter.name
+        run = book / "chapters" / chapter.name
         assert list(json.loads((run / "run.json").read_text())["inputs"]["recording"]) == [
             recording.name
         ]
         assert not any(note.get("simulated") for note in notes(read_clean(run / chapter.path.name)))
-        page = (tmp_path / "html" / "notebooks" / f"{chapter.name}.html").read_text("utf-8")
+        page = (book / "html" / "notebooks" / f"{chapter.name}.html").read_text("utf-8")
         assert r"C3 $\x$ &lt;b&gt;" in page
         assert "<script>$x$" not in page
-    assert "does not apply" in (tmp_path / "html" / "notebooks" / "seizures.html").read_text(
-        "utf-8"
-    )
+    assert "does not apply" in (book / "html" / "notebooks" / "seizures.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(("seconds", "sfreq"), [(10, 100), (120, 5000)])
