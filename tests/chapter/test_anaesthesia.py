@@ -107,14 +107,17 @@ def test_an_index_as_people_write_it(book, tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "three rows"),
-        ("90\n80\n70\n60\n", "three rows"),
+        ("", "empty"),
+        ("time,bis\n0,90\n5,80\n", "three rows"),
+        ("90\n80\n70\n60\n", "no column of values"),
         ("time_min,bis\n0,90\n1,80\n2,70\n", "Convert it to seconds"),
         ("Time [ms],bis\n0,90\n1,80\n2,70\n", "Convert it to seconds"),
         ("time,bis\n10:00,90\n10:01,80\n10:02,70\n", "clock"),
         ("90,0\n80,5\n85,10\n", "rising"),
         ("time,bis,dose\n0,90,1\n5,80,2\n10,70,3\n", "-p column: bis, dose"),
         ("0,90\n5,80,5\n10,70\n15,60\n", "more cells"),
+        ("time,bis\n0,90\n,80\n10,70\n", "rising"),
+        ("time,dose\n0,9\n5,(8)\n10,7\n15,6\n", r"Line 3 .* has '\(8\)'"),
         ("MATLAB\0\0", "CSV"),
     ],
 )
