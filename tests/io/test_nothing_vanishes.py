@@ -84,3 +84,13 @@ def test_the_other_arrays_of_a_matlab_file_are_named(tmp_path, sfreq):
     eeg = 20 * np.random.default_rng(0).normal(size=2500)
     savemat(tmp_path / "a.mat", {"EEG": eeg, "bis": [97, 80, 55, 40]})
     assert "'bis (4,)'" in describe(tmp_path / "a.mat", sfreq=sfreq)
+
+
+def test_a_condition_is_one_however_its_accent_is_stored(tmp_path):
+    text = "onset,duration,condition\n0,10,ferm\u00e9\n10,10,ouvert\n20,10,ferme\u0301\n"
+    (path := tmp_path / "a.csv").write_text(text, "utf-8")
+    assert conditions_in(read_marks(path, codes=False)).condition.tolist() == [
+        "fermé",
+        "ouvert",
+        "fermé",
+    ]

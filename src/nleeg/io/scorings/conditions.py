@@ -1,5 +1,7 @@
 """Reading conditions: stretches of a recording with labels of any kind, such as rest and task."""
 
+from unicodedata import normalize
+
 import pandas as pd
 
 from nleeg.errors import InputError
@@ -18,7 +20,9 @@ def conditions_in(marks: Marks) -> pd.DataFrame:
     if labels is None or marks.onset is None:
         raise InputError(f"{marks.name} has no labelled stretches. {mend}")
     duration = 0.0 if marks.duration is None else marks.duration
-    table = pd.DataFrame({"onset": marks.onset, "duration": duration, "condition": labels})
+    table = pd.DataFrame({"onset": marks.onset, "duration": duration})
+    # An accent can be stored in two ways, which look the same and are one label.
+    table["condition"] = [normalize("NFC", label) for label in labels]
     table = table[~bad_marks(marks) & (table.condition != "")]
     kinds = list(table.condition.unique())
     # Stages are the backdrop if other stretches lie over them; "awake" beside "drugged" is not.
