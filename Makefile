@@ -26,7 +26,7 @@ lint: .venv/has-test
 	$(BIN)/check-jsonschema --builtin-schema github-workflows .github/workflows/*.yml
 
 check-site: .venv/has-test book ## open every page, and the workbook, in Chromium
-	$(BIN)/pytest -q -m site -n auto --maxprocesses 2 --dist worksteal
+	$(BIN)/pytest -q -m site
 
 test-slow: .venv/has-test ## the book on other data, the notebooks of each release, and a wheel
 	$(BIN)/pytest -q -m slow -n auto --maxprocesses 2 --dist worksteal
