@@ -126,6 +126,12 @@ def test_a_solution_opens(visit):
     assert answer.is_visible()
 
 
+def test_a_folded_cell_says_that_it_is_set_up(visit):
+    page, _ = visit(BUILD / "html" / "notebooks" / "designs.html")
+    folded = page.locator(".cell", has_text="# Set-up: the study")
+    assert folded.get_by_text("Show the set-up").is_visible()
+
+
 def test_the_menu_opens_on_a_phone(visit):
     page, _ = visit(BUILD / "html" / "book" / "glossary.html")
     page.set_viewport_size({"width": 375, "height": 700})

@@ -134,7 +134,8 @@ def _for_site(notebook: Any, job: Job, images: dict[str, bytes]) -> Any:
         elif cell.cell_type == "markdown":
             cell.source = with_files(cell.source)
         elif tags(cell) & {"parameters", "hide-input"}:
-            what = {"Parameters": "the parameters", "Set-up": "the set-up"}.get(label_of(cell))
+            kind = label_of(cell).partition(":")[0]  # a label may go on: "Set-up: the study"
+            what = {"Parameters": "the parameters", "Set-up": "the set-up"}.get(kind)
             prompts = {
                 f"code_prompt_{v}": f"{v.title()} {what or 'the code'}" for v in ("show", "hide")
             }
