@@ -5,7 +5,7 @@ import nbformat
 import pytest
 
 from nleeg.io.shipped import SOURCE
-from nleeg.runner.lesson import tags
+from nleeg.runner.lesson import notes, tags
 
 
 @pytest.fixture(scope="session")
@@ -21,3 +21,18 @@ def functions_of():
         return SimpleNamespace(**values)
 
     return load
+
+
+@pytest.fixture
+def run_chapter(nleeg_command):
+    """Run a chapter, which must print no warning, and tell whether it calls its data simulated."""
+
+    def run(chapter, folder, *arguments):
+        status, _, error = nleeg_command("run", chapter, "--out", folder, *arguments)
+        assert status == 0, error
+        notebook = nbformat.read(folder / f"{chapter}.ipynb", 4)
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+        assert not [output.text for output in outputs if output.get("name") == "stderr"]
+        return any(note.get("simulated") for note in notes(notebook))
+
+    return run

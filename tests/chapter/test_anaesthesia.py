@@ -2,14 +2,12 @@
 
 import json
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import io, signal, stats
 
 import nleeg
-from nleeg.runner.lesson import notes
 
 
 @pytest.fixture(scope="module")
@@ -148,36 +146,32 @@ def session(tmp_path):
     return ("--recording", tmp_path / "night.mat", "--channel", "EEG", "--sfreq", 125)
 
 
-def run(nleeg_command, folder, *arguments):
-    """Run the chapter, and tell whether it calls its data simulated."""
-    status, _, error = nleeg_command("run", "anaesthesia", "--out", folder, *arguments)
-    assert status == 0, error
-    notebook = nbformat.read(folder / "anaesthesia.ipynb", 4)
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-    assert not [output.text for output in outputs if output.get("name") == "stderr"]
+def run(run_chapter, folder, *arguments):
+    """Run the chapter, which must state its methods. True if it calls its data simulated."""
+    simulated = run_chapter("anaesthesia", folder, *arguments)
     assert "ermutation entropy" in str(json.loads((folder / "run.json").read_text())["methods"])
-    return any(note.get("simulated") for note in notes(notebook))
+    return simulated
 
 
 @pytest.mark.slow
-def test_the_chapter_finds_a_planted_lag(nleeg_command, session, tmp_path):
+def test_the_chapter_finds_a_planted_lag(run_chapter, session, tmp_path):
     index = ("-p", "index", tmp_path / "dose.csv", "-p", "start", 100)
-    assert not run(nleeg_command, tmp_path / "out", *session, *index)
+    assert not run(run_chapter, tmp_path / "out", *session, *index)
     found = pd.read_csv(tmp_path / "out/anaesthesia-correlations.csv").set_index("measure")
     entropies = found.loc[["permutation_entropy", "sample_entropy"]]
     assert (entropies.lag == 45).all() and (entropies.r < -0.8).all()
 
 
 @pytest.mark.slow
-def test_without_an_index_there_are_only_time_courses(nleeg_command, session, tmp_path):
-    assert not run(nleeg_command, tmp_path / "out", *session, "-p", "duration", 120)
+def test_without_an_index_there_are_only_time_courses(run_chapter, session, tmp_path):
+    assert not run(run_chapter, tmp_path / "out", *session, "-p", "duration", 120)
     assert [path.name for path in (tmp_path / "out").glob("*.csv")] == ["anaesthesia-epochs.csv"]
 
 
 @pytest.mark.slow
-def test_the_stand_in_shows_its_lag_and_claims_nothing(nleeg_command, tmp_path, monkeypatch):
+def test_the_stand_in_shows_its_lag_and_claims_nothing(run_chapter, tmp_path, monkeypatch):
     monkeypatch.setenv("NLEEG_DATA", str(tmp_path / "empty"))
-    assert run(nleeg_command, tmp_path / "out")
+    assert run(run_chapter, tmp_path / "out")
     claims = pd.read_csv(tmp_path / "out/anaesthesia-claims.csv")
     assert set(claims.verdict) == {"could not be tested"}
     found = pd.read_csv(tmp_path / "out/anaesthesia-correlations.csv")

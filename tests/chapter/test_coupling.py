@@ -1,13 +1,11 @@
 """The functions that the chapter coupling writes in its cells, and the chapter on other data."""
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal, special
 from sklearn.metrics import mutual_info_score
 
-from nleeg.runner.lesson import notes
 from nleeg.simulate import coloured_noise
 
 RATE = 125.0
@@ -109,25 +107,15 @@ def test_only_a_rhythm_stands_out(book, width):
     assert stood_out >= 0.9 if width is None else stood_out <= 0.05
 
 
-def run(nleeg_command, folder, *arguments):
-    """Run the chapter, and tell whether it calls its data simulated."""
-    status, _, error = nleeg_command("run", "coupling", "--out", folder, *arguments)
-    assert status == 0, error
-    notebook = nbformat.read(folder / "coupling.ipynb", 4)
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
-    assert not [output.text for output in outputs if output.get("name") == "stderr"]
-    return any(note.get("simulated") for note in notes(notebook))
-
-
 @pytest.mark.slow
-def test_the_chapter_finds_planted_pairs(book, nleeg_command, tmp_path):
+def test_the_chapter_finds_planted_pairs(book, run_chapter, tmp_path):
     noise = np.random.default_rng(0).normal(size=(4, 15000))
     lead, follow = 20 * book.oscillators(16)
     x = signal.resample_poly(5 * noise + [lead, follow, lead, 0 * lead], 2, 1, axis=1)
     x[1, 2000:2500] = np.nan
     pd.DataFrame(x.T, columns=["C3", "C4", "P3", "P4"]).to_csv(tmp_path / "x.csv", index=False)
     options = ("--recording", tmp_path / "x.csv", "--sfreq", 250)
-    assert not run(nleeg_command, tmp_path / "out", *options)
+    assert not run_chapter("coupling", tmp_path / "out", *options)
     pairs = pd.read_csv(tmp_path / "out/coupling-pairs.csv").set_index(["first", "second"])
     assert pairs.plv["C3", "C4"] > 0.8 and pairs.wpli["C3", "C4"] > 0.9
     assert pairs.plv["C3", "P3"] > 0.9 and pairs.wpli["C3", "P3"] < 0.2
@@ -135,18 +123,18 @@ def test_the_chapter_finds_planted_pairs(book, nleeg_command, tmp_path):
 
 
 @pytest.mark.slow
-def test_one_channel_gives_the_two_rhythms_alone(book, nleeg_command, tmp_path):
+def test_one_channel_gives_the_two_rhythms_alone(book, run_chapter, tmp_path):
     np.save(tmp_path / "x.npy", book.simulated_sleep(False, seed=1).ravel())
     options = ("--recording", tmp_path / "x.npy", "--sfreq", RATE)
-    assert not run(nleeg_command, tmp_path / "out", *options)
+    assert not run_chapter("coupling", tmp_path / "out", *options)
     assert not (tmp_path / "out/coupling-pairs.csv").exists()
     pooled = pd.read_csv(tmp_path / "out/coupling-phase-amplitude.csv").iloc[-1]
     assert pooled.p == 0.001 and abs(pooled.degrees) < 15 and pooled.length > 5 * pooled.surrogates
 
 
 @pytest.mark.slow
-def test_the_stand_in_is_called_simulated(nleeg_command, tmp_path, monkeypatch):
+def test_the_stand_in_is_called_simulated(run_chapter, tmp_path, monkeypatch):
     monkeypatch.setenv("NLEEG_DATA", str(tmp_path / "empty"))
-    assert run(nleeg_command, tmp_path / "out")
+    assert run_chapter("coupling", tmp_path / "out")
     means = pd.read_csv(tmp_path / "out/coupling-surrogates.csv").set_index("measure").recorded
     assert means["plv"] > 0.3 and means["wpli"] < 0.15  # its channels mix with no delay
